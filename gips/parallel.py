@@ -4,10 +4,10 @@ import gc
 import os
 import signal
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from concurrent.futures import Executor, ProcessPoolExecutor, ThreadPoolExecutor
+from concurrent.futures import Executor, ThreadPoolExecutor
 from contextlib import contextmanager
+from contextvars import copy_context
 from dataclasses import dataclass, replace
-from multiprocessing import get_context, parent_process
 from threading import Thread
 from typing import Protocol, TypeVar
 
@@ -38,13 +38,14 @@ class Work:
         if self.pool or not heavy or self.processes == 1:
             yield self
             return
+        from concurrent.futures import ProcessPoolExecutor
+        from multiprocessing import get_context
+
         pool = ProcessPoolExecutor(self.processes - 1, get_context("spawn"), _start_worker, (gc.get_threshold(),))
-        try:
+        with _closing(pool):
             for _ in range(self.processes - 1):
                 pool.submit(callable, task)
             yield replace(self, pool=pool)
-        finally:
-            pool.shutdown(cancel_futures=True)
 
     def each(self, label: str, items: Steps[Item]) -> Iterator[Item]:
         return self._counted(label, items, len(items))
@@ -56,23 +57,50 @@ class Work:
 
         Shared tasks and their items must pickle.
         """
-        shared = heavy and self.processes > 1 and len(items) > 1
-        return self._counted(label, self._shared(task, items) if shared else map(task, items), len(items))
-
-    def _shared(self, task: Callable[[Item], Result], items: Sequence[Item]) -> Iterator[Result]:
-        """Other processes work from the last item back, and this one from the first on, until they meet."""
+        if not (heavy and self.processes > 1 and len(items) > 1):
+            yield from self._counted(label, map(task, items), len(items))
+            return
         with self.sharing(task, heavy=True) as work:
             assert work.pool
-            futures = [work.pool.submit(task, item) for item in reversed(items)]
-            for item in items:
-                future = futures.pop()
-                yield task(item) if future.cancel() else future.result()
+            yield from self._counted(label, _from_both_ends(work.pool, task, items), len(items))
+
+    @contextmanager
+    def on_threads(
+        self, label: str, task: Callable[[Item], Result], items: Sequence[Item], *, allowed: bool
+    ) -> Iterator[Iterator[Result]]:
+        """The same for a task that spends its time in SQLite or numpy. Other threads start on it at once."""
+        if not (allowed and self.processes > 1 and len(items) > 1):
+            yield self._counted(label, map(task, items), len(items))
+            return
+        context = copy_context()  # numpy keeps its `errstate` there
+        with _closing(ThreadPoolExecutor(self.processes - 1)) as pool:
+            results = _from_both_ends(pool, lambda item: context.copy().run(task, item), items)
+            yield self._counted(label, results, len(items))
 
     def _counted(self, label: str, items: Iterable[Item], total: int) -> Iterator[Item]:
         for done, item in enumerate(items, start=1):
             yield item
             if self.progress:
                 self.progress(label, done, total)
+
+
+def _from_both_ends(pool: Executor, task: Callable[[Item], Result], items: Sequence[Item]) -> Iterator[Result]:
+    """The pool works from the last item back, and this thread from the first on, until they meet."""
+    futures = [pool.submit(task, item) for item in reversed(items)]
+
+    def finished(item: Item) -> Result:
+        future = futures.pop()
+        return task(item) if future.cancel() else future.result()
+
+    return map(finished, items)
+
+
+@contextmanager
+def _closing(pool: Executor) -> Iterator[Executor]:
+    try:
+        yield pool
+    finally:
+        pool.shutdown(cancel_futures=True)
 
 
 def ahead(items: Iterator[Item]) -> Iterator[Item]:
@@ -86,6 +114,7 @@ def ahead(items: Iterator[Item]) -> Iterator[Item]:
 
 def _start_worker(gc_thresholds: tuple[int, int, int]) -> None:
     """A worker collects garbage as seldom as its parent, and does not outlive it if it is killed."""
+    from multiprocessing import parent_process
 
     def watch() -> None:
         if parent := parent_process():

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, replace
-from functools import cached_property, partial
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -15,19 +15,16 @@ from composites.construction.composite import Rollup
 from composites.construction.firm_assets import FirmAssets
 from composites.construction.membership import NUMBERS, Precedent, months_counted_back
 from composites.dates import ALWAYS, NEVER, Calendar, Flags, Ints, month_of
-from composites.definitions.policies import FirmPolicy
 from composites.returns.periods import Periods
 from composites.returns.time_weighted import Ledger, period_returns
 from gips.facts.book_contents import FIRM, Contents, Span
-from gips.facts.households import Ledgers
 from gips.facts.valuations_and_flows import LEDGER_TABLES
 from gips.parallel import Work
-from gips.store import Snapshot, among
+from gips.store import among
 from gips.store.table_shapes import BLOCK_SIZES
 
 CELLS_PER_BLOCK = 12_000
 """Portfolio-months computed at a time. With daily values that is a quarter of a million rows."""
-CELLS_WORTH_SHARING = 100_000
 
 
 def first_month(contents: Contents, code: str) -> int | None:
@@ -51,20 +48,6 @@ class Piece:
     table: str
     rows: Results
     conditions: tuple[tuple[Any, ...], ...]
-
-
-@dataclass(frozen=True)
-class PortfolioBlock:
-    """Some portfolios' periods, to be computed by this process or another. An id of 0 stands for one left blank."""
-
-    ids: Ints
-    calendars: tuple[Calendar, ...]
-    policy: FirmPolicy
-    ledgers: Ledgers
-
-    def periods(self, snapshot: Snapshot) -> list[Periods]:
-        ledger = self.ledgers.read(snapshot, self.ids, self.calendars[0].first, self.calendars[0].last)
-        return [period_returns(ledger, calendar, self.policy) for calendar in self.calendars]
 
 
 class Run:
@@ -130,16 +113,17 @@ class Run:
         snapshot, calendars = self.contents.snapshot.for_reading(*LEDGER_TABLES), [self.calendar]
         if self.definitions.valued_every(3) and len(quarters := replace(self.calendar, step=3)):
             calendars.append(quarters)
-        ids = np.zeros_like(self.contents.portfolio_ids)
+        ids = np.zeros_like(self.contents.portfolio_ids)  # 0 stands for a portfolio that is left blank
         ids[self.rows] = self.contents.portfolio_ids[self.rows]
-        size = max(CELLS_PER_BLOCK // len(self.calendar), 1)
-        blocks = [
-            PortfolioBlock(part, tuple(calendars), self.definitions.policy, self.contents.ledgers.of_some(part))
-            for part in np.split(ids, self.rows[size::size])
-        ]
-        heavy = snapshot.committed and len(self.rows) * len(self.calendar) >= CELLS_WORTH_SHARING
-        task = partial(PortfolioBlock.periods, snapshot=snapshot)
-        grids = list(self.work.spread("Computing returns", task, blocks, heavy=heavy))
+        size, ledgers = max(CELLS_PER_BLOCK // len(self.calendar), 1), self.contents.ledgers
+
+        def periods(block: Ints) -> list[Periods]:
+            ledger = ledgers.read(snapshot, block, self.calendar.first, self.calendar.last)
+            return [period_returns(ledger, calendar, self.definitions.policy) for calendar in calendars]
+
+        blocks = np.split(ids, self.rows[size::size])
+        with self.work.on_threads("Computing returns", periods, blocks, allowed=snapshot.suits_threads) as results:
+            grids = list(results)
         return {calendar.step: Periods.stacked([grid[at] for grid in grids]) for at, calendar in enumerate(calendars)}
 
     def _precedent(self, code: str) -> Precedent:

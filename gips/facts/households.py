@@ -73,11 +73,6 @@ class Ledgers:
         accounts = HouseholdAccounts(ids[household], first[row], closed[row], starts[household], closed[household])
         return cls(ids[row], accounts, business_days)
 
-    def of_some(self, ids: Ints) -> "Ledgers":
-        """All that is needed to read some portfolios, which is less to send to another process."""
-        theirs = np.isin(self.accounts.household, ids)
-        return replace(self, ids=self.ids[theirs], accounts=self.accounts.where(theirs))
-
     def read(self, snapshot: Snapshot, ids: Ints, first: int, last: int, *, exposures: bool = False) -> Ledger:
         ledger = read_ledger(snapshot, ids, first, last, exposures=exposures)
         row, theirs = matching(ids, self.accounts.household)

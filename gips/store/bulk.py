@@ -64,23 +64,34 @@ HANDLES = _Handles()
 
 
 class BulkReader:
-    """Serves one transaction, for the tables that it has not written to."""
+    """Serves one transaction, for the tables that it has not written to. Each reading thread gets a handle."""
 
     def __init__(self, path: Path) -> None:
-        self._path = path
+        self._path, self._idle = path, list["AdbcConnection"]()
 
     @cached_property
-    def _connection(self) -> "AdbcConnection | None":
-        return HANDLES.connect(self._path) if self._path.stat().st_size >= LARGE_BOOK_BYTES else None
+    def _is_large(self) -> bool:
+        return self._path.stat().st_size >= LARGE_BOOK_BYTES
+
+    @contextmanager
+    def _connection(self) -> Iterator["AdbcConnection"]:
+        try:
+            connection = self._idle.pop()
+        except IndexError:
+            connection = HANDLES.connect(self._path)
+        try:
+            yield connection
+        finally:
+            self._idle.append(connection)
 
     def arrays(self, sql: str, parameters: Sequence[Any], dtypes: Mapping[str, str]) -> dict[str, NDArray[Any]] | None:
         """None where sqlite3 should read instead: a small book, a cell of another type, or any fault."""
-        if self._connection is None:
+        if not self._is_large:
             return None
         from adbc_driver_manager import AdbcStatement, Error
 
         try:
-            with AdbcStatement(self._connection) as statement:
+            with self._connection() as connection, AdbcStatement(connection) as statement:
                 statement.set_options(**{"adbc.sqlite.query.batch_rows": str(ROWS_PER_BATCH)})
                 statement.set_sql_query(sql)
                 if parameters:
@@ -97,4 +108,13 @@ def _array(cells: pa.ChunkedArray, dtype: str) -> NDArray[Any]:
         return np.full(len(cells), None if dtype == "O" else np.nan)
     if cells.type not in ARROW_TYPES[dtype] or (dtype == "i8" and cells.null_count):
         raise TypeError(cells.type)
+    if dtype == "O":
+        return _texts(cells.combine_chunks())
     return np.array(cells.to_numpy(), dtype)
+
+
+def _texts(cells: pa.StringArray) -> NDArray[Any]:
+    """A column of results has few distinct texts, so each becomes a Python string only once."""
+    coded = cells.dictionary_encode(null_encoding="encode")
+    places: NDArray[np.int32] = coded.indices.to_numpy()
+    return np.array(coded.dictionary.to_pylist(), object)[places]

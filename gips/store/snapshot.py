@@ -5,6 +5,7 @@ import sqlite3
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import cache
 from pathlib import Path
+from threading import Lock
 from typing import Any
 
 import numpy as np
@@ -15,6 +16,7 @@ from gips.store.bulk import BulkReader, address
 from gips.store.table_shapes import TableShape, quoted
 
 Columns = dict[str, NDArray[Any]]
+SERIALIZED = 3
 
 
 def among(column: str, values: Iterable[Any]) -> tuple[str, str]:
@@ -72,12 +74,13 @@ class Snapshot:
     """An open transaction that sees no row later than `revision`.
 
     A condition is SQL on the table and `codes`, or a tuple of that and its parameters. Rows come in order of the key.
+    Any thread may call the methods, but only the one that opened the transaction uses `connection` itself.
     """
 
     def __init__(self, connection: sqlite3.Connection, path: Path, revision: int) -> None:
         self.connection, self.path, self.revision = connection, path, revision
         self._shapes: dict[str, TableShape] = {}
-        self._bulk = BulkReader(path)
+        self._bulk, self._turn = BulkReader(path), Lock()
         self._written: set[str] = set()
         self._only: frozenset[str] | None = None
 
@@ -86,9 +89,14 @@ class Snapshot:
         """Whether the file itself holds all that this snapshot reads."""
         return not self.connection.total_changes if self._only is None else self._only.isdisjoint(self._written)
 
+    @property
+    def suits_threads(self) -> bool:
+        """Whether several threads can gain by reading at once. sqlite3 is their fallback, and must allow that."""
+        return self.committed and sqlite3.threadsafety == SERIALIZED
+
     def at(self, revision: int) -> "Snapshot":
         other = Snapshot(self.connection, self.path, revision)
-        other._shapes, other._bulk, other._written = self._shapes, self._bulk, self._written
+        other._shapes, other._bulk, other._turn, other._written = self._shapes, self._bulk, self._turn, self._written
         return other
 
     def for_reading(self, *tables: str) -> "Snapshot":
@@ -111,7 +119,8 @@ class Snapshot:
 
     def shape(self, table: str) -> TableShape:
         if table not in self._shapes:
-            self._shapes[table] = TableShape.read(self.connection, table)
+            with self._turn:
+                self._shapes[table] = TableShape.read(self.connection, table)
         return self._shapes[table]
 
     def arrays(self, sql: str, parameters: Sequence[Any], dtypes: Mapping[str, str]) -> Columns:
@@ -120,10 +129,15 @@ class Snapshot:
         if found := self.in_bulk(sql, plain, dtypes):
             return found
         by_number = {str(number): value for number, value in enumerate(plain, start=1)}  # Python 3.12 wants ?1 named
-        rows = np.fromiter(
-            self.connection.execute(sql, by_number if "?1" in sql else plain), dtype=list(dtypes.items())
-        )
+        with self._turn:
+            cursor = self.connection.execute(sql, by_number if "?1" in sql else plain)
+            rows = np.fromiter(cursor, dtype=list(dtypes.items()))
         return {name: np.ascontiguousarray(rows[name]) for name in dtypes}
+
+    def untyped(self, sql: str) -> list[tuple[Any, ...]]:
+        """A query's rows, whatever their cells hold."""
+        with self._turn:
+            return self.connection.execute(sql).fetchall()
 
     def in_bulk(self, sql: str, parameters: Sequence[Any], dtypes: Mapping[str, str]) -> Columns | None:
         """The same, if the fast way is open and every cell has its column's type."""
@@ -160,6 +174,6 @@ class Snapshot:
 @cache
 def _without_lock(path: Path, revision: int, text_factory: Callable[[bytes], str]) -> Snapshot:
     """A lock of its own would wait behind any writer who is waiting for the parent's."""
-    connection = sqlite3.connect(address(path, "mode=ro&immutable=1"), uri=True)
+    connection = sqlite3.connect(address(path, "mode=ro&immutable=1"), uri=True, check_same_thread=False)
     connection.text_factory = text_factory
     return Snapshot(connection, path, revision)

@@ -101,7 +101,7 @@ class Store:
 
     def _connect(self, *, create: bool) -> sqlite3.Connection:
         address = bulk.address(self.path, "mode=rwc" if create else "mode=rw")
-        return sqlite3.connect(address, timeout=self.wait, isolation_level=None, uri=True)
+        return sqlite3.connect(address, timeout=self.wait, isolation_level=None, uri=True, check_same_thread=False)
 
     def _format(self, connection: sqlite3.Connection) -> str | None:
         """None for an empty file, which is what a first import leaves if it is killed."""

@@ -1,9 +1,8 @@
 """Running the checks in an order that lets each rely on those before it."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 from functools import partial
-from itertools import chain
 from operator import call
 
 import numpy as np
@@ -14,10 +13,9 @@ from gips.verification.audit.faults import Fault
 from gips.verification.audit.figures import Recomputed, recompute
 from gips.verification.audit.hash_chain import TABLES, Trail
 from gips.verification.audit.imports import import_faults
-from gips.verification.audit.rows import Part, lenient_text, parts_of, row_faults
+from gips.verification.audit.rows import Scan, lenient_text, parts_of, scan
 from gips.verification.audit.schema import expected_shapes, integrity_faults, schema_faults
 
-ROWS_WORTH_SHARING = 1_000_000
 NOT_CONTAINED = "No revision has the hash {}. The chain was rewritten or cut short, or this is another book."
 
 
@@ -51,39 +49,37 @@ def audit(snapshot: Snapshot, work: Work, expect: Sequence[str] = ()) -> Audit:
             return Audit(snapshot.revision, "", altered)
         trail = Trail(connection)
         found = trail.find(expect)
-        recomputed, faults = _contents(snapshot, trail, work)
-        faults += [*trail.faults(), *unexpected]
+        scans, recomputed = _contents(snapshot, trail, work)
+        faults = [*(fault for one in scans for fault in one.faults), *recomputed.faults, *trail.faults(), *unexpected]
     finally:
         connection.text_factory = str
     faults += [Fault("chain", None, NOT_CONTAINED.format(given)) for given, number in found.items() if number is None]
     contained = {given: number for given, number in found.items() if number is not None}
-    faults += recomputed.outdated if faults else _unlogged_changes(snapshot, trail)
+    faults += recomputed.outdated if faults else _unlogged_changes(snapshot, trail, scans)
     checked = Audit(
         snapshot.revision, trail.hashes.get(snapshot.revision, ""), faults, _rows(trail), recomputed.count, contained
     )
     return checked if faults else replace(checked, outdated=recomputed.outdated, advice=recomputed.advice)
 
 
-def _unlogged_changes(snapshot: Snapshot, trail: Trail) -> list[Fault]:
+def _unlogged_changes(snapshot: Snapshot, trail: Trail, scans: list[Scan]) -> list[Fault]:
     """Call on a book that is otherwise sound."""
     with np.errstate(all="ignore"):
-        return list(import_faults(snapshot, trail.seals))
+        return list(import_faults(snapshot, trail.seals, scans))
 
 
 def _rows(trail: Trail) -> int:
     return sum(seal.rows for seals in trail.seals.values() for seal in seals)
 
 
-def _contents(snapshot: Snapshot, trail: Trail, work: Work) -> tuple[Recomputed, list[Fault]]:
-    """Other processes hash the large tables while this one recomputes, which it does only on sound locks and codes."""
+def _contents(snapshot: Snapshot, trail: Trail, work: Work) -> tuple[list[Scan], Recomputed]:
+    """Other threads read the large tables while this one recomputes, which it does only on sound locks and codes."""
     shapes = (shape for table, shape in expected_shapes().items() if table not in TABLES)
-    parts: list[Part] = [part for shape in shapes for part in parts_of(shape, trail.seals)]
-    task = partial(row_faults, snapshot)
-    large = [partial(task, part) for part in parts if part.shape.block_size]
-    hashed = work.spread(
-        "Checking rows", call, [*large, partial(integrity_faults, snapshot)], heavy=_rows(trail) >= ROWS_WORTH_SHARING
-    )
-    first = next(hashed)  # this sets the other processes going
-    small = [fault for part in parts if not part.shape.block_size for fault in task(part)]
-    recomputed = Recomputed() if small else recompute(snapshot, replace(work, processes=1))
-    return recomputed, [*small, *first, *chain.from_iterable(hashed), *recomputed.faults]
+    parts = [part for shape in shapes for part in parts_of(shape, trail.seals)]
+    tasks: list[Callable[[], Scan]] = [partial(scan, snapshot, part) for part in parts if part.shape.block_size]
+    tasks.append(lambda: Scan("file", integrity_faults(snapshot), {}))
+    with work.on_threads("Checking rows", call, tasks, allowed=snapshot.suits_threads) as large:
+        small = [scan(snapshot, part) for part in parts if not part.shape.block_size]
+        is_sound = not any(one.faults for one in small)
+        recomputed = recompute(snapshot, work) if is_sound else Recomputed()
+        return [*small, *large], recomputed

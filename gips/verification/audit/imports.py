@@ -1,7 +1,7 @@
 """Whether any import changed a closed figure. Each is set against the book before it, as the import itself did."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from itertools import islice
 
 import numpy as np
@@ -20,20 +20,21 @@ from gips.logs.error_notes import described
 from gips.store import Snapshot, among
 from gips.store.snapshot import take
 from gips.verification.audit.faults import Fault
+from gips.verification.audit.rows import Scan
 
 RESULTS = ("members", "composite_results", "portfolio_results", "firm_results")
 FACTS = {*RULES, *READ_WHEN_SHOWN}
 FIGURES_NAMED = 5
 
 
-def import_faults(snapshot: Snapshot, seals: Mapping[int, Sequence[Seal]]) -> Iterator[Fault]:
+def import_faults(snapshot: Snapshot, seals: Mapping[int, Sequence[Seal]], scans: Iterable[Scan]) -> Iterator[Fault]:
     """The first version's guard looked at fewer figures, so the imports that it let in are not held to this list."""
     numbers = snapshot.columns("revisions", "action = 'import'", names=["revision"])["revision"].tolist()
     befores = {
         number: Contents(snapshot.at(number - 1)) for number in numbers if version_at(snapshot.at(number)) > FIRST
     }
     tables = {number: {seal.table for seal in seals.get(number, ())} for number in befores if befores[number].locks}
-    earliest = _earliest_days(snapshot, FACTS.intersection(set().union(*tables.values())), min(tables, default=0))
+    earliest = _earliest_days(scans)
     for number, names in tables.items():
         before, after = befores.pop(number), Contents(snapshot.at(number))
         comparison = Comparison(before, after, dict(_written(before, after, names & FACTS, earliest[number])))
@@ -41,18 +42,17 @@ def import_faults(snapshot: Snapshot, seals: Mapping[int, Sequence[Seal]]) -> It
         yield from (Fault("revisions", number, f"This import changed {one}, with no correction.") for one in changed)
 
 
-def _earliest_days(snapshot: Snapshot, tables: set[str], since: int) -> dict[int, dict[str, int]]:
-    """For each revision from `since` on, the first day among its rows in each table that has days, in one pass."""
-    earliest: dict[int, dict[str, int]] = defaultdict(dict)
-    for table in (table for table in tables if "day" in snapshot.shape(table).key):
-        sql = f'SELECT revision, min(day) FROM "{table}" WHERE revision >= ? GROUP BY revision'
-        for number, day in snapshot.connection.execute(sql, [since]):
-            earliest[number][table] = day
+def _earliest_days(scans: Iterable[Scan]) -> dict[float, dict[str, float]]:
+    """For each revision, the first day among its rows in each table that has days."""
+    earliest: dict[float, dict[str, float]] = defaultdict(dict)
+    for scan in scans:
+        for revision, day in scan.first_days.items():
+            earliest[revision][scan.table] = min(day, earliest[revision].get(scan.table, day))
     return earliest
 
 
 def _written(
-    before: Contents, after: Contents, tables: set[str], earliest: Mapping[str, int]
+    before: Contents, after: Contents, tables: set[str], earliest: Mapping[str, float]
 ) -> Iterator[tuple[str, pd.DataFrame]]:
     """The keys of the revision's rows that closed months could depend on."""
     snapshot = after.snapshot

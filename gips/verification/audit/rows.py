@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from error_log.chain import Seal, digest_rows
 from gips.store import Snapshot
-from gips.store.snapshot import Columns, changes, take
+from gips.store.snapshot import Columns, changes, row_count, take
 from gips.store.table_shapes import TableShape, quoted
 from gips.verification.audit.faults import Fault
 
@@ -47,15 +47,31 @@ def lenient_text(raw: bytes) -> str:
     return raw.decode(errors="surrogateescape")
 
 
-def row_faults(snapshot: Snapshot, part: Part) -> list[Fault]:
-    found, faults = dict(_digests(part.shape, _read(snapshot, part))), []
+@dataclass(frozen=True)
+class Scan:
+    """What reading a part showed. In a table that has days, `first_days` is the earliest that each revision stored."""
+
+    table: str
+    faults: list[Fault]
+    first_days: dict[float, float]
+
+
+def scan(snapshot: Snapshot, part: Part) -> Scan:
+    found, first_days = dict[Place, tuple[int, str]](), dict[float, float]()
+    for (revision, block), columns in _by_place(part.shape, _read(snapshot, part)):
+        found[revision, block] = row_count(columns), digest_rows(columns)
+        if "day" in part.shape.primary_key and "day" in columns:
+            first_days[revision] = min(float(columns["day"].min()), first_days.get(revision, np.inf))
+    return Scan(part.shape.name, list(_faults(part, found)), first_days)
+
+
+def _faults(part: Part, found: Mapping[Place, tuple[int, str]]) -> Iterator[Fault]:
     for revision, block in sorted({*found, *part.seals}):
         seal = part.seals.get((revision, block))
         (rows, digest), sealed = found.get((revision, block), (0, "")), seal.rows if seal else 0
         if seal is None or (rows, digest) != (seal.rows, seal.digest):
             number = int(revision) if float(revision).is_integer() else None
-            faults.append(Fault(part.shape.name, number, _what_happened(rows, sealed)))
-    return faults
+            yield Fault(part.shape.name, number, _what_happened(rows, sealed))
 
 
 def _what_happened(rows: int, sealed: int) -> str:
@@ -66,8 +82,8 @@ def _what_happened(rows: int, sealed: int) -> str:
     return f"{change} {what}: {sealed:,} sealed, {rows:,} found."
 
 
-def _digests(shape: TableShape, columns: Columns) -> Iterator[tuple[Place, tuple[int, str]]]:
-    """The count and digest of the rows of each revision and block."""
+def _by_place(shape: TableShape, columns: Columns) -> Iterator[tuple[Place, Columns]]:
+    """The rows of each revision and block."""
     first_key, size = columns[shape.primary_key[0]], shape.block_size
     places = {
         "block": np.floor(first_key / size) if size else np.zeros(len(first_key)),
@@ -77,7 +93,7 @@ def _digests(shape: TableShape, columns: Columns) -> Iterator[tuple[Place, tuple
     starts = np.flatnonzero(changes(take(places, order), list(places)))
     for rows in np.split(order, starts)[1:]:
         place = float(places["revision"][rows[0]]), float(places["block"][rows[0]])
-        yield place, (len(rows), digest_rows(columns if len(starts) == 1 else take(columns, rows)))
+        yield place, columns if len(starts) == 1 else take(columns, rows)
 
 
 def _read(snapshot: Snapshot, part: Part) -> Columns:
@@ -88,13 +104,13 @@ def _read(snapshot: Snapshot, part: Part) -> Columns:
     sql = f"SELECT {quoted(list(dtypes))} {source}"
     if found := _without_blank_columns(snapshot, source, dtypes) or snapshot.in_bulk(sql, [], dtypes):
         return found
-    cells = list(chain.from_iterable(snapshot.connection.execute(sql)))
+    cells = list(chain.from_iterable(snapshot.untyped(sql)))
     return {name: _column(cells[at :: len(dtypes)], dtype) for at, (name, dtype) in enumerate(dtypes.items())}
 
 
 def _without_blank_columns(snapshot: Snapshot, source: str, dtypes: dict[str, str]) -> Columns | None:
     """A blank column adds nothing to a digest. So those that the first row leaves blank are not fetched, if all do."""
-    first = snapshot.connection.execute(f"SELECT {quoted(list(dtypes))} {source} LIMIT 1").fetchone() or ()
+    first = chain.from_iterable(snapshot.untyped(f"SELECT {quoted(list(dtypes))} {source} LIMIT 1"))
     blank = [name for name, cell in zip(dtypes, first, strict=False) if cell is None]
     if not blank or "revision" in blank:
         return None

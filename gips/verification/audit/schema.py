@@ -61,6 +61,6 @@ def integrity_faults(snapshot: Snapshot) -> list[Fault]:
 
 
 def _complaints(snapshot: Snapshot) -> Iterator[str]:
-    for (verdict,) in snapshot.connection.execute(f"PRAGMA integrity_check({MOST_COMPLAINTS})"):
+    for verdict in snapshot.arrays(f"PRAGMA integrity_check({MOST_COMPLAINTS})", [], {"verdict": "O"})["verdict"]:
         if verdict != "ok":
             yield verdict.splitlines()[-1]

@@ -5,6 +5,7 @@ import pandas as pd
 import pytest
 
 from firms import Firm
+from gips.store.bulk import LARGE_BOOK_BYTES
 
 VIEWS = ("portfolio-returns", "members", "monthly", "annual", "firm-assets")
 MONTHS = pd.period_range("2024-09", "2025-06", freq="M")
@@ -98,11 +99,12 @@ def test_closing_month_by_month_equals_closing_all_at_once(plain, tmp_path):
     assert_same(plain[1], stepwise)
 
 
-def test_computing_in_blocks_on_two_processes_changes_nothing(plain, tmp_path, monkeypatch):
+@pytest.mark.parametrize("large_from", [0, LARGE_BOOK_BYTES])
+def test_computing_in_blocks_on_two_threads_changes_nothing(plain, tmp_path, monkeypatch, large_from):
+    monkeypatch.setattr("gips.store.bulk.LARGE_BOOK_BYTES", large_from)
     monkeypatch.setattr("gips.close.calculation.CELLS_PER_BLOCK", 30)
-    monkeypatch.setattr("gips.close.calculation.CELLS_WORTH_SHARING", 0)
     shared = random_firm(tmp_path, plain[0])
-    type(shared.book)(shared.book.path, processes=2 if plain[0] == 0 else 1).close()
+    type(shared.book)(shared.book.path, processes=2).close()
     assert_same(plain[1], shared)
 
 

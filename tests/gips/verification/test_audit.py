@@ -6,6 +6,7 @@ import pytest
 
 from firms import month_ends
 from gips import Book, Refusal
+from gips.store.bulk import LARGE_BOOK_BYTES
 from gips.store.migrations import guards
 from gips.verification.audit.schema import expected_shapes
 
@@ -151,8 +152,9 @@ def test_a_hash_too_short_to_prove_anything_is_refused(kept):
         kept.book.audit(kept.column("revisions", "hash")[0][:4])
 
 
-def test_an_audit_on_two_processes_finds_the_same(firm, monkeypatch):
-    monkeypatch.setattr("gips.verification.audit.checks.ROWS_WORTH_SHARING", 0)
+@pytest.mark.parametrize("large_from", [0, LARGE_BOOK_BYTES])
+def test_an_audit_on_two_threads_finds_the_same(firm, monkeypatch, large_from):
+    monkeypatch.setattr("gips.store.bulk.LARGE_BOOK_BYTES", large_from)
     firm.run(valuations=HEADER + "".join(month_ends(f"P{number}", "2025-03", [50, 51]) for number in range(200)))
     tamper(firm, "valuations", "UPDATE valuations SET line = 0 WHERE portfolio IN (10, 190)")
     assert Book(firm.book.path, processes=2).audit().faults == firm.book.audit().faults
