@@ -6,7 +6,7 @@ from dataclasses import dataclass, field, replace
 from datetime import date, timedelta
 from functools import cached_property
 from itertools import groupby
-from typing import Generic, TypeVar
+from typing import Any, Generic, TypeVar
 
 import pandas as pd
 
@@ -23,6 +23,8 @@ from disclosures.report_settings import CompositeDetails, Disclosure, Firm, Kind
 from disclosures.wording import long_date
 
 Value = TypeVar("Value")
+Figures = Mapping[Any, Any]
+"""One row of a view."""
 
 PRIOR_FIRM_MARK = "†"
 
@@ -173,8 +175,16 @@ class Subject:
         return annual.assign(month=months, opens=opens, closes=[as_date(last_day(month)) for month in months])
 
     @cached_property
+    def annual_rows(self) -> list[Figures]:
+        return [*self.annual.to_dict("records")]
+
+    @cached_property
     def trailing(self) -> pd.DataFrame:
         return self.record.trailing()
+
+    @cached_property
+    def trailing_rows(self) -> list[Figures]:
+        return [*self.trailing.to_dict("records")]
 
     @property
     def benchmarks(self) -> "dict[str, Subject]":
@@ -246,8 +256,12 @@ class Subject:
     def has(self, measure: str) -> bool:
         """Whether a return ("gross", "net" or "benchmark") is shown for any period."""
         if self.is_time_weighted:
-            return bool(self.periods[measure].notna().any())
+            return measure in self._shown_returns
         return any(not math.isnan(getattr(result, measure)) for result in self.since_inception)
+
+    @cached_property
+    def _shown_returns(self) -> set[str]:
+        return {measure for measure in ("gross", "net", "benchmark") if self.periods[measure].notna().any()}
 
     @property
     def is_pure_gross(self) -> bool:

@@ -47,16 +47,13 @@ class Spells:
     def by_portfolio(self, flags: Flags, rows: Ints) -> Flags:
         """For each of `rows`, which are in rising order, whether any of its spells is flagged in each period."""
         merged = np.zeros((len(rows), flags.shape[1]), dtype=bool)
-        among = self._among(rows)
+        among = np.isin(self.row, rows)
         spell, column = np.nonzero(flags[among])
         merged[np.searchsorted(rows, self.row[among])[spell], column] = True
         return merged
 
-    def _among(self, rows: Ints) -> Flags:
-        return np.asarray(np.searchsorted(rows, self.row) < np.searchsorted(rows, self.row, "right"))
-
     def touched(self, rows: Ints, calendar: Calendar) -> Flags:
-        theirs = self.where(self._among(rows))
+        theirs = self.where(np.isin(self.row, rows))
         return theirs.by_portfolio(theirs.touching(calendar), rows)
 
 

@@ -11,8 +11,9 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from datetime import date, datetime
+from functools import lru_cache
 from html import escape
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 from openpyxl import Workbook
@@ -24,13 +25,14 @@ from openpyxl.worksheet.cell_range import CellRange
 from openpyxl.worksheet.worksheet import Worksheet
 from openpyxl.writer.excel import ExcelWriter
 
-from disclosures.document import Cell, Format, Missing
+from disclosures.document import DATE, Cell, Missing
 from disclosures.drawing.cells import FONT, TALLEST_ROW, Pen, argb, formula_xml, printable, sheet_name, text_xml
 from disclosures.wording import shown
 
 TIMELESS = datetime(2000, 1, 1)
 FIRST_EXCEL_DAY = date(1900, 3, 1)
 _SHEET_DATA = re.compile(rb"<sheetData ?/>|<sheetData>.*</sheetData>", re.DOTALL)
+_excel_day = lru_cache(maxsize=5_000)(to_excel)
 
 
 @dataclass
@@ -136,29 +138,42 @@ class Canvas:
 
 
 def _value_xml(value: Cell) -> str:
-    value = value.item() if isinstance(value, np.bool_) else value
-    if isinstance(value, bool | Missing) or (
-        isinstance(value, date) and value.toordinal() < FIRST_EXCEL_DAY.toordinal()
-    ):
-        value = shown(value, Format("date"))
     if isinstance(value, str):
         return text_xml(value) if value else "/>"
+    if not isinstance(value, float) and _has_no_number(value):
+        return text_xml(shown(value.item() if isinstance(value, np.bool_) else value, DATE))
     return "/>" if (number := _number(value)) is None else f"><v>{number}</v></c>"
 
 
+def _has_no_number(value: Cell) -> bool:
+    if isinstance(value, date):
+        return value.toordinal() < FIRST_EXCEL_DAY.toordinal()
+    return isinstance(value, bool | np.bool_ | Missing)
+
+
 def _number(value: Any) -> str | None:
-    number = to_excel(value) if isinstance(value, date) else value  # type: ignore[no-untyped-call]
+    number = _excel_day(value) if isinstance(value, date) else value
     return None if number is None or not math.isfinite(number) else str(number)
 
 
 def _styled(cell: Any, pen: Pen, quoted: bool) -> int:
-    cell.font = Font(
-        name=FONT, size=pen.size, bold=pen.bold, color=argb(pen.colour), u="single" if pen.underline else None
-    )
-    cell.alignment = Alignment(horizontal=pen.across, vertical=pen.down, wrap_text=pen.wrap, indent=pen.indent)
-    cell.number_format, cell.quotePrefix = pen.number_format, quoted
-    if pen.fill:
-        cell.fill = PatternFill("solid", fgColor=argb(pen.fill))
-    if pen.rule:
-        cell.border = Border(bottom=Side("thin", color=argb(pen.rule)))
+    cell.quotePrefix = quoted
+    for name, part in _style_parts(pen).items():
+        setattr(cell, name, part)
     return int(cell.style_id)
+
+
+@lru_cache(maxsize=1_000)
+def _style_parts(pen: Pen) -> dict[str, Any]:
+    """openpyxl is slow to make these, and every workbook uses the same few."""
+    underline: Literal["single"] | None = "single" if pen.underline else None
+    parts: dict[str, Any] = {
+        "font": Font(name=FONT, size=pen.size, bold=pen.bold, color=argb(pen.colour), u=underline),
+        "alignment": Alignment(horizontal=pen.across, vertical=pen.down, wrap_text=pen.wrap, indent=pen.indent),
+        "number_format": pen.number_format,
+    }
+    if pen.fill:
+        parts["fill"] = PatternFill("solid", fgColor=argb(pen.fill))
+    if pen.rule:
+        parts["border"] = Border(bottom=Side("thin", color=argb(pen.rule)))
+    return parts

@@ -66,6 +66,7 @@ def cell_text(text: str) -> str:
     return text if len(text) <= LONGEST_TEXT else text[: LONGEST_TEXT - len(CUT_SHORT)] + CUT_SHORT
 
 
+@lru_cache(maxsize=2_000)
 def text_xml(text: str) -> str:
     """A cell's XML from the end of its attributes on. It is never a formula or an error, whatever it starts with."""
     return f' t="inlineStr"><is><t xml:space="preserve">{escape(cell_text(text), quote=False)}</t></is></c>'

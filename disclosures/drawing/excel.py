@@ -2,13 +2,12 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from functools import cache
 
 from openpyxl.utils import get_column_letter
 from openpyxl.worksheet.pagebreak import Break as PageBreak
 from openpyxl.worksheet.properties import PageSetupProperties
 
-from disclosures.document import Cell, Chart, Divider, Document, Format, Look, Notes, Row, Section, Table
+from disclosures.document import Cell, Chart, Column, Divider, Document, Format, Look, Notes, Row, Section, Table
 from disclosures.drawing import cells
 from disclosures.drawing.canvas import Canvas
 from disclosures.drawing.cells import LINE, PADDING, Pen, line_count, text_width
@@ -110,14 +109,14 @@ class _Sheet:
         if self.is_one_table:
             self.sheet.freeze_panes = f"A{self.row}"
             self.sheet.print_title_rows = f"{first}:{self.row - 1}"
-        reasons = table.reasons
+        reasons, pens = table.reasons, dict[tuple[Format | None, bool], list[Pen]]()
         for row in table.rows:
             if isinstance(row, Divider):
                 self._across(row.text, Pen(size=9, colour=MUTED, fill=tint(MUTED, 0.12)), last=len(table.columns))
                 continue
-            formats = enumerate(zip(row.formats(table.columns), table.columns, strict=True))
-            pens = [_body_pen(own, column.format, row.strong, place > 0) for place, (own, column) in formats]
-            self._cells([marked(cell, reasons) for cell in row.cells], pens)
+            if (style := (row.format, row.strong)) not in pens:
+                pens[style] = _body_pens(row, table.columns)
+            self._cells([marked(cell, reasons) for cell in row.cells], pens[style])
         for note in footnotes(table):
             self._across(note, Pen(size=9, colour=MUTED), padding=2)
 
@@ -222,11 +221,13 @@ def _is_one_table(section: Section) -> bool:
     return len(section.blocks) == 1 and isinstance(section.blocks[0], Table)
 
 
-@cache
-def _body_pen(format: Format, column: Format, strong: bool, is_inner: bool) -> Pen:
+def _body_pens(row: Row, columns: Sequence[Column]) -> list[Pen]:
     """A cell lines up with its column, whatever its own format."""
-    pen = Pen(bold=strong, rule=INK if strong else RULE, wrap=True, number_format=cells.number_format(format))
-    return _aligned(pen, column, is_inner)
+    pen = Pen(bold=row.strong, rule=INK if row.strong else RULE, wrap=True)
+    return [
+        _aligned(replace(pen, number_format=cells.number_format(own)), column.format, place > 0)
+        for place, (own, column) in enumerate(zip(row.formats(columns), columns, strict=True))
+    ]
 
 
 def _aligned(pen: Pen, format: Format, is_inner: bool) -> Pen:

@@ -12,9 +12,9 @@ from composites.track_record.annual_and_trailing import WINDOWS
 from disclosures.document import PERCENT, Cell, Chart, Column, Missing, Note, Notes, Row, Series, Table, figure
 from disclosures.fact_sheet.rules import INCEPTION, NAMES
 from disclosures.gips_report import charts
-from disclosures.gips_report.tables import NO_BENCHMARK, NO_NET, NOT_SUPPLIED, Figures
+from disclosures.gips_report.tables import NO_BENCHMARK, NO_NET, NOT_SUPPLIED
 from disclosures.provisions.benchmarks import benchmark_name
-from disclosures.report_data import PRIOR_FIRM_MARK, Subject
+from disclosures.report_data import PRIOR_FIRM_MARK, Figures, Subject
 from disclosures.wording import MONTHS, listed, long_date, short_date, short_month
 
 YEARS_SHOWN = 11

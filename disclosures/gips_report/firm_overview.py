@@ -118,7 +118,7 @@ def _years(subjects: Sequence[Subject]) -> Table:
     }
     rows = []
     for subject in (subject for subject in subjects if subject.is_time_weighted):
-        for year in subject.annual.to_dict("records"):
+        for year in subject.annual_rows:
             names = [subject.composite.code, period_label(year["opens"], year["closes"]), subject.currency]
             rows.append(Row([*names, *(figure(year[key]) for key in columns)]))
     notes = ["Part-years are not annualized. Each composite’s own report says why a figure is n/a."]

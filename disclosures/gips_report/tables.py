@@ -1,10 +1,9 @@
 """The tables of a presentation. Every figure is the record's own: it is only labelled here, or said to be absent."""
 
 import math
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from datetime import date, timedelta
-from typing import Any
 
 import pandas as pd
 
@@ -27,11 +26,9 @@ from disclosures.document import (
     figure,
 )
 from disclosures.provisions.benchmarks import benchmark_key
-from disclosures.report_data import PRIOR_FIRM_MARK, SinceInception, Subject
+from disclosures.report_data import PRIOR_FIRM_MARK, Figures, SinceInception, Subject
 from disclosures.wording import MONTHS, long_date, short_date
 
-Figures = Mapping[Any, Any]
-"""One row of a view."""
 Reason = str | Callable[[Figures], str]
 
 NO_NET = "Net returns are not calculated for the whole of this period"
@@ -121,7 +118,7 @@ def components_table(subject: Subject) -> Table | None:
 def _by_year(subject: Subject, title: str, fields: list[FigureColumn], caption: str, notes: list[str]) -> Table:
     rows: list[Row | Divider] = []
     closes = None
-    for year in _beside_benchmarks(subject, lambda one: [*one.annual.to_dict("records")]):
+    for year in _beside_benchmarks(subject, lambda one: one.annual_rows):
         if closes:
             rows += break_between(closes, year["opens"])
         label = period_label(year["opens"], year["closes"]) + subject.prior_firm_mark(year["opens"], year["closes"])
@@ -237,7 +234,7 @@ def trailing_table(subject: Subject) -> Table:
             fields.append(FigureColumn(Column("Net excess", PERCENT, "Return"), "net_excess", _no_net_excess))
     risks = list(_risks(subject)) if subject.composite.step == 1 else []
     fields += risks
-    windows = _beside_benchmarks(subject, lambda one: [*one.trailing.to_dict("records")])
+    windows = _beside_benchmarks(subject, lambda one: one.trailing_rows)
     rows = [_window(subject, window, fields) for window in windows]
     columns = [Column("Period"), *(field.column for field in fields)]
     is_short = subject.trailing["months"].iloc[-1] < YEAR
@@ -294,7 +291,7 @@ def _no_risk(window: Figures) -> str:
 def money_weighted_table(subject: Subject) -> Table:
     """The table of 5.A.1: one return since inception, with the count and assets at its end."""
     fields = [*_returns(subject, "Money-weighted return"), *_membership(subject), *_assets(subject), *_shares(subject)]
-    ends = {(year["closes"].year, year["closes"].month): year for year in subject.annual.to_dict("records")}
+    ends = {(year["closes"].year, year["closes"].month): year for year in subject.annual_rows}
     rows = []
     results = _beside_benchmarks(subject, lambda one: [vars(result) for _, result in _since_inception(one)])
     for (label, result), own in zip(_since_inception(subject), results, strict=True):

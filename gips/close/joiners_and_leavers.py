@@ -7,7 +7,7 @@ import pandas as pd
 
 from composites.construction import membership
 from composites.construction.membership import LABELS, NUMBERS, Reason, Reasons
-from composites.dates import NEVER, Ints, as_date, day_number, month_label, month_of
+from composites.dates import ALWAYS, NEVER, Ints, as_date, day_number, month_label, month_of
 from gips.facts.book_contents import Contents
 
 COLUMNS = ["month", "portfolio", "change", "reason"]
@@ -59,17 +59,18 @@ class Roll:
         return sorted(found, key=lambda move: (move.month, move.portfolio))
 
 
-def moves(contents: Contents, code: str, last: int) -> pd.DataFrame:
-    """A row for each change in the closed months through `last`, dated by the first month in which it holds."""
+def moves(contents: Contents, code: str, last: int, first: int = ALWAYS) -> pd.DataFrame:
+    """A row for each change in the closed months from `first` through `last`, dated by the first in which it holds."""
     theirs, step = ("composite = ?", contents.composite_ids[code]), contents.settings.composites[code].step
-    stored = contents.snapshot.current_columns("members", theirs, ("month <= ?", last), names=["reason"])
+    window = ("month BETWEEN ? AND ?", first - 1, last)
+    stored = contents.snapshot.current_columns("members", theirs, window, names=["reason"])
     if not stored["month"].size:
         return pd.DataFrame(columns=COLUMNS)
     months = np.arange(stored["month"].min(), last + 1, step)
     rows, at = np.unique(contents.rows_of(stored["portfolio"]), return_inverse=True)
     reasons = np.zeros((len(rows), len(months)), dtype=np.int8)
     reasons[at, (stored["month"] - months[0]) // step] = [NUMBERS[label] for label in stored["reason"]]
-    found = Roll(code, rows, months, reasons).moves(contents, int(months[0]), last)
+    found = Roll(code, rows, months, reasons).moves(contents, first + step - 1, last)
     table = [(month_label(one.month), one.portfolio, "Joined" if one.joins else "Left", one.reason) for one in found]
     return pd.DataFrame(table, columns=COLUMNS)
 

@@ -15,7 +15,7 @@ from gips.reading.edits import edit_number
 from gips.refusals import Problem
 from gips.store import Revision, among
 from gips.store.revision import in_order
-from gips.store.snapshot import Columns, blanks, changes, joined, row_count, take
+from gips.store.snapshot import Columns, blanks, changes, distinct, joined, row_count, take
 from gips.store.table_shapes import TableShape
 
 ROWS_NAMED = 10
@@ -83,7 +83,7 @@ class Merge:
 
     def _stored(self, incoming: Columns) -> Columns:
         first = self.layout.key[0]
-        conditions = [] if first == "day" else [among(first, pd.unique(incoming[first]))]
+        conditions = [] if first == "day" else [among(first, distinct(incoming[first]))]
         days = [("day BETWEEN ? AND ?", incoming["day"].min(), incoming["day"].max())] if "day" in incoming else []
         return self.revision.before.columns(self.layout.name, *conditions, *days)
 

@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 
 from error_log.chain import Entry, Seal, digest_rows, link_hash
 from gips.store.inserting import MANY_ROWS, insert
-from gips.store.snapshot import Columns, Snapshot, among, changes, row_count, texts
+from gips.store.snapshot import Columns, Snapshot, among, changes, distinct, row_count, texts
 from gips.store.table_shapes import TableShape
 
 
@@ -57,8 +57,7 @@ class Revision(Snapshot):
     def _check_references(self, table: str, columns: Columns) -> None:
         keys = self.connection.execute('SELECT "from", "table", "to" FROM pragma_foreign_key_list(?)', [table])
         for column, parent, key in (one for one in keys.fetchall() if one[0] in columns):
-            distinct = pd.unique(columns[column])
-            wanted = distinct[~pd.isna(distinct)]
+            wanted = distinct(columns[column])
             condition, listed = among(key, wanted)
             (found,) = self.connection.execute(
                 f'SELECT count(*) FROM "{parent}" WHERE {condition}', [listed]

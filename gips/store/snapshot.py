@@ -62,6 +62,12 @@ def changes(columns: Mapping[str, NDArray[Any]], key: Sequence[str]) -> NDArray[
     return differs
 
 
+def distinct(column: NDArray[Any]) -> NDArray[Any]:
+    """The different cells that are not blank. It is quick where equal ones stand together, as those of a key do."""
+    cells = pd.unique(column[changes({"cells": column}, ["cells"])])
+    return np.asarray(cells[~pd.isna(cells)])
+
+
 def in_force(versions: Columns, key: Sequence[str]) -> Columns:
     """Of rows in order of key and revision, those of each key's latest revision that are not withdrawn."""
     starts = changes(versions, key)

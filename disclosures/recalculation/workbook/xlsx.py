@@ -111,7 +111,7 @@ class _Body:
     def _writer(self, key: str) -> Callable[[Any, Any, str], str]:
         letter, (plain, computed), format = self.table.letters[key], self.styles[key], self.table.fields[key].format
         offset = EXCEL_DAY_OF_1970 if format.kind in ("date", "month") else 0
-        template, text = cache(self._template), cache(text_xml)
+        template = cache(self._template)
 
         def write(cell: Any, value: Any, row: str) -> str:
             is_number = isinstance(value, int | float)
@@ -122,7 +122,7 @@ class _Body:
                 return f'<c r="{letter}{row}" s="{plain}"><v>{value + offset}</v></c>'
             if not value or (isinstance(cell, float) and not format.is_figure):
                 return ""
-            return f'<c r="{letter}{row}" s="{plain}"{text(value)}'
+            return f'<c r="{letter}{row}" s="{plain}"{text_xml(value)}'
 
         return write
 

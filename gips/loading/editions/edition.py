@@ -192,9 +192,12 @@ def found_in(rows: pd.DataFrame, others: pd.DataFrame, key: list[str]) -> Flags:
     """Whether each of `rows` has the key of one of `others`."""
     if rows.empty or others.empty:
         return np.zeros(len(rows), dtype=bool)
-    both = pd.concat([rows[key], others[key]], ignore_index=True)
-    numbers = both.groupby(key, sort=False, dropna=False).ngroup().to_numpy()
-    return np.isin(numbers[: len(rows)], numbers[len(rows) :])
+    ours, theirs = rows[key[0]], others[key[0]]
+    found = np.array(ours.isin(theirs))  # the first column is quick to compare, and often settles most rows
+    both = pd.concat([rows.loc[found, key], others.loc[theirs.isin(ours), key]], ignore_index=True)
+    numbers, count = both.groupby(key, sort=False, dropna=False).ngroup().to_numpy(), int(found.sum())
+    found[found] = np.isin(numbers[:count], numbers[count:])
+    return found
 
 
 def in_force_among(snapshot: Snapshot, shape: TableShape, keys: pd.DataFrame) -> pd.DataFrame:

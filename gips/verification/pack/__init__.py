@@ -1,1 +1,1 @@
-"""The verifier's pack: one folder with what a verification asks for. `assembling` puts the other modules together."""
+"""The verifier's pack: one folder with what a verification asks for. `build` puts the other modules together."""

@@ -4,10 +4,11 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from datetime import date
 from functools import partial
+from operator import call
 from pathlib import Path
 
 from disclosures.document import Look, Note
-from disclosures.drawing.listings import Listing, draw_listings
+from disclosures.drawing.listings import draw_listings
 from disclosures.plurals import counted
 from disclosures.recalculation.workbook.evaluation import Results
 from disclosures.recalculation.workbook.sheets import Recalculation
@@ -16,7 +17,6 @@ from disclosures.recalculation.workbook.xlsx import draw_recalculation
 from disclosures.wording import listed, long_date
 from gips import __version__
 from gips.facts.book_contents import Contents
-from gips.logs.export import log_listings
 from gips.logs.report_recipients import report_basis
 from gips.output.csv_text import to_csv
 from gips.output.documents import draw
@@ -32,10 +32,8 @@ from gips.verification.pack import recalculation
 from gips.verification.pack.anonymity import AnonymousSnapshot, Disguise
 from gips.verification.pack.folder import MANIFEST, earlier_pack, manifest, replace_pack
 from gips.verification.pack.index import INDEX, IndexLine, draw_index, with_distinct_names
-from gips.verification.pack.lists import accounts, audit_trail
-from gips.verification.pack.lists.fees_and_prospects import fee_listings, prospect_listings
+from gips.verification.pack.lists.catalogue import LISTS
 from gips.verification.pack.lists.open_items import open_items
-from gips.verification.pack.lists.reopenings import reopening_listings
 from gips.verification.pack.lists.sent_reports import sent_reports
 from gips.verification.pack.manual.policies import policies_document
 from gips.verification.pack.scope import Scope, span_of
@@ -159,12 +157,10 @@ def _entries(scope: Scope, order: PackOrder) -> Iterator[IndexLine]:
         yield IndexLine("Policies", name, holds, draw(look, Path(name), policies))
     yield from _reports(drawn)
     yield from _sent(scope, order, look)
-    yield from _recalculations(scope, order, look)
+    workbooks = _workbooks(scope, order, look)
+    yield from workbooks[: -len(LISTS)]
     yield from _net_series(scope, look)
-    for topic, name, listings in _lists(scope):
-        yield IndexLine(
-            topic, name, f"Sheets: {', '.join(one.title for one in listings)}.", draw_listings(listings, look)
-        )
+    yield from workbooks[-len(LISTS) :]
 
 
 def _drawn_reports(scope: Scope) -> gips_report.Drawn:
@@ -193,22 +189,38 @@ def _reports(drawn: gips_report.Drawn) -> Iterator[IndexLine]:
             yield IndexLine("Reports", path.as_posix(), holds, content)
 
 
-def _recalculations(scope: Scope, order: PackOrder, look: Look) -> Iterator[IndexLine]:
+def _workbooks(scope: Scope, order: PackOrder, look: Look) -> list[IndexLine]:
+    """The workbooks of formulas, then the lists."""
     names = file_names(scope.contents.settings.composites)
+    tasks = [
+        *(partial(_composite_line, scope, look, code, name) for code, name in names.items()),
+        partial(_sample_line, scope, look, order),
+        partial(_firm_assets_line, scope, look),
+        *(partial(_list_line, scope, look, name) for name in LISTS),
+    ]
     heavy = len(names) >= gips_report.SHARED_FROM and not order.anonymize  # a disguise stays in this process
-    yield from scope.work.spread(
-        "Writing formulas", partial(_composite_line, scope, look), [*names.items()], heavy=heavy
-    )
-    holds = "Sampled portfolio returns, in live formulas: from values and flows, with their source rows."
-    yield _worked("sample.xlsx", holds, recalculation.of_sample(scope, order.sample, order.seed), look)
-    holds = "Firm assets by account, added up to the reported totals."
-    yield _worked("firm-assets.xlsx", holds, recalculation.of_firm_assets(scope), look)
+    return list(scope.work.spread("Writing workbooks", call, tasks, heavy=heavy))
 
 
-def _composite_line(scope: Scope, look: Look, named: tuple[str, str]) -> IndexLine:
-    code, name = named
+def _composite_line(scope: Scope, look: Look, code: str, name: str) -> IndexLine:
     holds = f"{code}, in live formulas: from its members to its reported figures."
     return _worked(f"recalculation/{name}.xlsx", holds, recalculation.of_composite(scope, code), look)
+
+
+def _sample_line(scope: Scope, look: Look, order: PackOrder) -> IndexLine:
+    holds = "Sampled portfolio returns, in live formulas: from values and flows, with their source rows."
+    return _worked("sample.xlsx", holds, recalculation.of_sample(scope, order.sample, order.seed), look)
+
+
+def _firm_assets_line(scope: Scope, look: Look) -> IndexLine:
+    holds = "Firm assets by account, added up to the reported totals."
+    return _worked("firm-assets.xlsx", holds, recalculation.of_firm_assets(scope), look)
+
+
+def _list_line(scope: Scope, look: Look, name: str) -> IndexLine:
+    topic, listings_of = LISTS[name]
+    listings = listings_of(scope)
+    return IndexLine(topic, name, f"Sheets: {', '.join(one.title for one in listings)}.", draw_listings(listings, look))
 
 
 def _net_series(scope: Scope, look: Look) -> Iterator[IndexLine]:
@@ -240,16 +252,3 @@ def _worked(name: str, holds: str, workbook: Recalculation | str, look: Look) ->
     results = Results(workbook)
     content, counts = draw_recalculation(results, look), (results.compared, results.differing)
     return IndexLine("Recalculation", name, holds, content, verdict(results), bool(results.differing), *counts)
-
-
-def _lists(scope: Scope) -> Iterator[tuple[str, str, list[Listing]]]:
-    yield "Lists", "composites.xlsx", [accounts.composite_listing(scope), audit_trail.supplied_history(scope)]
-    yield "Lists", "accounts.xlsx", accounts.account_listings(scope)
-    yield "Lists", "membership.xlsx", accounts.membership_listings(scope)
-    yield "Lists", "model-fees.xlsx", fee_listings(scope)
-    yield "Lists", "prospects.xlsx", prospect_listings(scope)
-    yield "Logs", "error-log.xlsx", log_listings(scope.contents)
-    yield "Logs", "exceptions.xlsx", audit_trail.exception_listings(scope)
-    yield "Logs", "reconciliations.xlsx", [audit_trail.reconciliation_listing(scope.contents)]
-    yield "Logs", "reopenings.xlsx", reopening_listings(scope.contents)
-    yield "Logs", "audit-trail.xlsx", audit_trail.trail_listings(scope.contents)

@@ -234,7 +234,6 @@ def _changes(scope: Scope) -> pd.DataFrame:
         (code, *move)
         for code in scope.contents.settings.composites
         if code in scope.closed
-        for move in moves(scope.contents, code, scope.closed[code].last).itertuples(index=False)
-        if move[0] >= month_label(scope.span.first)
+        for move in moves(scope.contents, code, scope.closed[code].last, scope.span.first).itertuples(index=False)
     ]
     return pd.DataFrame(rows, columns=["Composite", "Month", "Portfolio", "Change", "Reason"])
