@@ -5,6 +5,9 @@ import pandas as pd
 import pytest
 
 from firms import Firm
+from gips.close.joiners_and_leavers import moves
+from gips.facts.book_contents import Contents
+from gips.store import Store
 from gips.store.bulk import LARGE_BOOK_BYTES
 
 VIEWS = ("portfolio-returns", "members", "monthly", "annual", "firm-assets")
@@ -106,6 +109,17 @@ def test_computing_in_blocks_on_two_threads_changes_nothing(plain, tmp_path, mon
     shared = random_firm(tmp_path, plain[0])
     type(shared.book)(shared.book.path, processes=2).close()
     assert_same(plain[1], shared)
+
+
+@pytest.mark.parametrize("code", ["C", "PRIVATE"])
+def test_joiners_and_leavers_from_a_month_on_are_those_of_the_whole_record(plain, code):
+    with Store(plain[1].book.path).reading() as snapshot:
+        contents = Contents(snapshot)
+        whole = moves(contents, code, MONTHS[-1].ordinal).to_numpy().tolist()
+        assert whole
+        for first in MONTHS:
+            later = moves(contents, code, MONTHS[-1].ordinal, first.ordinal).to_numpy().tolist()
+            assert later == [row for row in whole if row[0] >= str(first)]
 
 
 def test_a_beginning_value_composite_lies_between_its_members(plain):
