@@ -303,7 +303,7 @@ class _Loader:
         contents = self.loaded.contents
         checks = dict.fromkeys(check for table in CHECKS if table in self.loaded.written for check in CHECKS[table])
         faults = [fault for check in checks for fault in check(contents)]
-        names = dict(zip(*self.revision.columns("files", names=["id", "name"]).values(), strict=True)) if faults else {}
+        names = self.revision.file_names() if faults else {}
         self.problems += [Problem(names[file], int(line), message) for file, line, message in faults]
         self.problems += index_faults(contents, self.loaded.tables)
         if not self.problems or "settings" in self.loaded.written:

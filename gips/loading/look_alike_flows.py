@@ -20,14 +20,15 @@ def look_alikes(revision: Revision, spellings: Mapping[int, str]) -> Iterator[st
     pairs = _pairs(revision)
     if pairs.empty:
         return
-    names = dict(zip(*revision.columns("files", names=["id", "name"]).values(), strict=True))
-    for file, theirs in pairs.sort_values("line").groupby("file"):
+    names = revision.file_names()
+    for _, theirs in pairs.sort_values("line").groupby("file"):
         row = theirs.to_dict("records")[0]
         more = f" The same goes for {counted(len(theirs) - 1, 'more flow')}." if len(theirs) > 1 else ""
         yield (
-            f"{names[file]}, row {row['line']:.0f}: its flow of {row['amount']:,.2f} for {spellings[row['portfolio']]} "
-            f"on {as_date(row['day'])} is like that of {as_date(row['day_other'])} in {names[row['file_other']]}, row "
-            f"{row['line_other']:.0f}, and both count. If they are one payment, take one out with withdraw = yes.{more}"
+            f"{names[row['file']]}, row {row['line']:.0f}: its flow of {row['amount']:,.2f} for "
+            f"{spellings[row['portfolio']]} on {as_date(row['day'])} is like that of {as_date(row['day_other'])} in "
+            f"{names[row['file_other']]}, row {row['line_other']:.0f}, and both count. If they are one payment, take "
+            f"one out with withdraw = yes.{more}"
         )
 
 

@@ -171,6 +171,10 @@ class Snapshot:
         """The rows in force in a versioned table: their key, revision and `names`. Conditions must be on the key."""
         return pd.DataFrame(self.current_columns(table, *conditions, names=names), copy=False)
 
+    def file_names(self) -> dict[int, str]:
+        """The name of each imported file, by the number that a fact's `file` holds."""
+        return dict(zip(*self.columns("files", names=["id", "name"]).values(), strict=True))
+
     def next_id(self, table: str) -> int:
         """The next free value of a table's first key column."""
         column = self.shape(table).primary_key[0]
