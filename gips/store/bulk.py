@@ -31,7 +31,7 @@ def address(path: Path, options: str) -> str:
 
 
 class _Handles:
-    """The driver's open files, and how many connections of sqlite3 in this process may be holding a lock."""
+    """The driver's open files, and how many in this process need them to stay open."""
 
     def __init__(self) -> None:
         self._mutex, self._open, self._holders = threading.Lock(), ExitStack(), 0
@@ -48,7 +48,7 @@ class _Handles:
 
     @contextmanager
     def kept_open(self) -> Iterator[None]:
-        """To be put around the whole life of each connection of sqlite3 to a book."""
+        """To be put around the whole life of each connection of sqlite3 to a book, and around each read."""
         with self._mutex:
             self._holders += 1
         try:
@@ -75,14 +75,15 @@ class BulkReader:
 
     @contextmanager
     def _connection(self) -> Iterator["AdbcConnection"]:
-        try:
-            connection = self._idle.pop()
-        except IndexError:
-            connection = HANDLES.connect(self._path)
-        try:
-            yield connection
-        finally:
-            self._idle.append(connection)
+        with HANDLES.kept_open():  # Ctrl-C can end the transaction while another thread is still reading
+            try:
+                connection = self._idle.pop()
+            except IndexError:
+                connection = HANDLES.connect(self._path)
+            try:
+                yield connection
+            finally:
+                self._idle.append(connection)
 
     def arrays(self, sql: str, parameters: Sequence[Any], dtypes: Mapping[str, str]) -> dict[str, NDArray[Any]] | None:
         """None where sqlite3 should read instead: a small book, a cell of another type, or any fault."""

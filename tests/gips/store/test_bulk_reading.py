@@ -2,6 +2,8 @@
 
 import subprocess
 import sys
+import threading
+from concurrent.futures import ThreadPoolExecutor
 
 import pandas as pd
 import pytest
@@ -35,6 +37,23 @@ def test_one_read_ending_keeps_the_lock_of_another(demo, large):
             assert inner.in_bulk("SELECT day FROM flows", [], {"day": "i8"})
         assert not can_be_written(store.path)
     assert can_be_written(store.path)
+
+
+def test_a_read_may_outlast_its_transaction_as_after_a_second_ctrl_c(shared_demo, large):
+    started, ended = threading.Event(), threading.Event()
+
+    class LateParameters(list):
+        def __iter__(self):
+            started.set()
+            ended.wait(10)
+            return super().__iter__()
+
+    with ThreadPoolExecutor(1) as pool:
+        with Store(shared_demo.book.path).reading() as snapshot:
+            read = pool.submit(snapshot.in_bulk, "SELECT ?", LateParameters([7]), {"number": "i8"})
+            started.wait(60)
+        ended.set()
+        assert read.result()["number"].tolist() == [7]
 
 
 def test_a_revision_sees_its_own_rows(demo, large):
