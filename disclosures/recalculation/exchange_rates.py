@@ -51,7 +51,7 @@ class RateSheet:
         """The rate from each currency on each day: a link, or 1 if it is the `target`, or NaN if there is none."""
         used = rates_into(target, sources, days, self.rates)
         links: list[Formula | float] = used.tolist()
-        for source in set(sources.tolist()) - {target}:
+        for source in sorted(set(sources.tolist()) - {target}):
             theirs = np.flatnonzero((sources == source) & ~np.isnan(used))
             for at, cell in zip(theirs, self.cells(source, target, days[theirs].astype(np.int64)), strict=True):
                 links[at] = Formula(cell)

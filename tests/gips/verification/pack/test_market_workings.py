@@ -67,3 +67,17 @@ def test_basket_follows_the_benchmarks_currencies_as_they_drift(firm):
 def test_basket_needs_one_source_of_weights(firm, basket, words):
     with pytest.raises(Refusal, match=words):
         firm.start(composite=BLEND + basket, **MARKET)
+
+
+def test_exchange_rates_are_listed_in_the_order_of_their_currencies(firm):
+    currencies = ["SEK", "AUD", "GBP", "CHF", "EUR", "CAD"]
+    firm.run(
+        portfolios="portfolio,currency\n" + "".join(f"P{code},{code}\n" for code in currencies),
+        assignments="portfolio,composite\n" + "".join(f"P{code},C\n" for code in currencies),
+        valuations="portfolio,date,value\n"
+        + "".join(month_ends(f"P{code}", "2024-12", range(100, 107)) for code in currencies),
+        fx="date,base,quote,rate\n" + "".join(f"{day},{code},USD,1.1\n" for day in ENDS for code in currencies),
+    )
+    firm.book.pack(sample=0)
+    rates = pd.read_excel(firm.home / "pack" / "firm-assets.xlsx", "Exchange rates", header=3, engine="openpyxl")
+    assert rates["From"].unique().tolist() == sorted(currencies)
