@@ -2,7 +2,7 @@
 
 import json
 import sqlite3
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from functools import cache
 from pathlib import Path
 from threading import Lock
@@ -113,7 +113,7 @@ class Snapshot:
 
     def __reduce__(self) -> tuple[Any, ...]:
         """While it is `committed`, a snapshot can be sent to a worker process, which reads under this one's lock."""
-        return _without_lock, (self.path, self.revision, self.connection.text_factory)
+        return _without_lock, (self.path, self.revision)
 
     @property
     def hash(self) -> str:
@@ -182,8 +182,7 @@ class Snapshot:
 
 
 @cache
-def _without_lock(path: Path, revision: int, text_factory: Callable[[bytes], str]) -> Snapshot:
+def _without_lock(path: Path, revision: int) -> Snapshot:
     """A lock of its own would wait behind any writer who is waiting for the parent's."""
     connection = sqlite3.connect(address(path, "mode=ro&immutable=1"), uri=True, check_same_thread=False)
-    connection.text_factory = text_factory
     return Snapshot(connection, path, revision)
